@@ -53,6 +53,7 @@ sphinx:
     outputs: book/_ext
     api_links: book/_ext
     subject_index: book/_ext
+    wheel_file: book/_ext
     rebuild: book/_ext
   config:
     language: en

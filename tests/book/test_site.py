@@ -6,11 +6,9 @@ import re
 import shutil
 import subprocess
 import sys
-import threading
 from collections import defaultdict
-from functools import cache, partial
+from functools import cache
 from html.parser import HTMLParser
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import parse_qs, unquote, urlsplit
 
@@ -44,51 +42,6 @@ NOTEBOOKS = [page for page in PAGES if (ROOT / f"{page}.ipynb").exists()]
 @cache
 def soup(path):
     return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
-
-
-class QuietHandler(SimpleHTTPRequestHandler):
-    def do_GET(self):
-        if self.path == "/favicon.ico":  # the browser's own request, on a redirect
-            self.path = "/_static/favicon.svg"
-        super().do_GET()
-
-    def log_message(self, *arguments):
-        pass
-
-
-@pytest.fixture(scope="module")
-def site(built):
-    handler = partial(QuietHandler, directory=built)
-    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}/"
-        server.shutdown()
-
-
-@pytest.fixture(scope="module")
-def window(site, browser):
-    """One page for all the tests, so that Chromium compiles the scripts once."""
-    return browser.new_page(base_url=site)
-
-
-@pytest.fixture
-def tab(site, window):
-    """That page, which fails a test on any console error or request to another host."""
-    faults = []
-    watchers = {
-        "request": lambda r: r.url.startswith((site, "data:")) or faults.append(r.url),
-        "pageerror": lambda error: faults.append(str(error)),
-        "console": lambda m: m.type == "error" and faults.append((m.text, m.location)),
-    }
-    window.set_default_timeout(90_000)
-    window.set_viewport_size({"width": 1280, "height": 720})
-    window.emulate_media(color_scheme="light")
-    for event, watcher in watchers.items():
-        window.on(event, watcher)
-    yield window
-    for event, watcher in watchers.items():
-        window.remove_listener(event, watcher)
-    assert faults == []
 
 
 def overflow(tab):
@@ -317,7 +270,9 @@ def test_launch_buttons_appear_only_with_a_repository(site):
 def test_launch_links_name_real_files(tmp_path):
     """Build the notebooks' pages as a fork would, with their titles for contents."""
     shutil.copytree(ROOT / "book" / "_ext", tmp_path / "book" / "_ext")
-    for name in ("book/glossary.md", "book/references.bib"):
+    shutil.copytree(ROOT / "mkstates", tmp_path / "mkstates")
+    package = ["pyproject.toml", "README.md", "LICENSE"]
+    for name in ["book/glossary.md", "book/references.bib", *package]:
         shutil.copy(ROOT / name, tmp_path / name)
     config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
     config["execute"]["execute_notebooks"] = "off"
