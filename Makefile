@@ -60,7 +60,7 @@ record: $(INSTALLED)
 clean:
 	rm -rf _build
 
-$(INSTALLED): requirements.txt requirements-dev.txt pyproject.toml
+$(INSTALLED): requirements/*.txt requirements-dev.txt pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -r requirements-dev.txt -e .
 	touch $@
