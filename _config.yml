@@ -54,9 +54,12 @@ sphinx:
     api_links: book/_ext
     subject_index: book/_ext
     wheel_file: book/_ext
+    portable: book/_ext
+    buttons: book/_ext
     rebuild: book/_ext
   config:
     language: en
+    report_errors_to: ""  # an email or web address; if empty, the repository's issues
     autodoc_member_order: bysource
     autodoc_typehints: none
     default_role: code

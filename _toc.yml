@@ -59,6 +59,7 @@ parts:
       - file: book/grading
   - caption: Reference
     chapters:
+      - file: book/running
       - file: book/explorer
       - file: book/glossary
       - file: book/notation

@@ -11,6 +11,11 @@ from assignments.grader.files import InputError, decode
 
 IMAGES = {"image/png", "image/jpeg", "image/gif", "image/webp"}
 Keep = Callable[[bytes], str]  # stores a picture, and returns its key
+# What the site puts at the top of a handout: see book/_ext/portable.py.
+PREAMBLE = re.compile(
+    r"(?ms)^# ?@title Set-up: .*?^# End of the set-up\.$"
+    r"|^\*This notebook is a copy of [^\n]*\*$"
+)
 
 
 class Cell(NamedTuple):
@@ -62,7 +67,7 @@ def _cell(raw: dict[str, Any], keep: Keep) -> tuple[Cell, Any]:
         raise ValueError(f"a cell has the type {kind!r}")
     role = (raw.get("metadata") or {}).get("nbgrader") or {}
     source = "".join(raw["source"]).replace("\r\n", "\n")
-    source = source.encode(errors="replace").decode()
+    source = PREAMBLE.sub("", source.encode(errors="replace").decode())
     cell = Cell(
         is_code=kind == "code",
         source=source.rstrip().lstrip("\n") if kind == "code" else source.strip(),

@@ -58,9 +58,7 @@ def tab(site, window):
 def pyodide():
     """A local copy of the Pyodide release, to serve in place of the published one."""
     if not os.environ.get("PYODIDE_DIR"):
-        pytest.skip(
-            "Set PYODIDE_DIR to a local Pyodide to run Python in a browser."
-        )
+        pytest.skip("Set PYODIDE_DIR to a local Pyodide to run Python in a browser.")
     folder = Path(os.environ["PYODIDE_DIR"])
     assert (folder / "pyodide-lock.json").is_file(), f"{folder} is not a Pyodide."
     return folder
