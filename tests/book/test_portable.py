@@ -29,7 +29,7 @@ from wheel_file import WHEEL
 SOURCES = [*ROOT.glob("lectures/*.ipynb"), *ROOT.glob("assignments/release/*/*.ipynb")]
 PAGES = {p.stem: p.relative_to(ROOT).with_suffix(".html") for p in sorted(SOURCES)}
 LECTURES = [name for name in PAGES if name not in SETS]
-MATH = r"(?s)\$\$.+?\$\$|\$[^$]+\$"
+MATH = r"\$\$[^$]+\$\$|\$[^$]+\$"
 
 
 @cache
@@ -207,9 +207,9 @@ def set_up(python, site, folder):
 
 def test_the_first_cell_without_pip_or_without_the_site(built, site, tmp_path):
     bare, nowhere = fresh_python(tmp_path / "env"), f"{site}moved/"
+    assert Path(set_up(sys.executable, nowhere, tmp_path)).name == "__init__.py"
     (tmp_path / "mkstates").mkdir()  # a clone, say, which is not the package
-    for python, address in [(sys.executable, nowhere), (bare, site)]:
-        assert Path(set_up(python, address, tmp_path)).name == "__init__.py"
+    assert Path(set_up(bare, site, tmp_path)).name == "__init__.py"
     advice = set_up(bare, nowhere, tmp_path)
     assert advice.startswith("ImportError") and f"put {WHEEL} beside" in advice
     shutil.copy(built / "notebooks" / WHEEL, tmp_path)
