@@ -1,84 +1,100 @@
-"""Compute everything that the method explorer shows, when the book is built.
+"""Prepare the method explorer's cases, and give its page the scripts that draw them.
 
-The page's script only draws. The data are a script too, not JSON, so that the page also
-works when it is opened from a folder.
+Each case is a file, loaded when it is shown. It is a script and not JSON, so that the
+page also works when it is opened from a folder.
 """
 
 import json
+import shutil
+from html import escape
+from itertools import product
 from pathlib import Path
 from typing import Any
 
+import explorer_case
 import numpy as np
+import pyodide_release
+import wheel_file
+from docutils import nodes
+from explorer_case import MEASURES, describe, shorten
+from run_cache import fingerprint
 from sphinx.application import Sphinx
+from sphinx.util.docutils import ReferenceRole
 
 import mkstates as mk
 from mkstates._numerics import normal
-from mkstates.plot._distributions import histogram
+from mkstates.compare import METHODS
 
 PAGE = "book/explorer"
-SIZES = [2, 3, 5, 7, 9, 15, 25]
-RHOS = [-0.5, 0, 0.5, 0.8, 0.9, 0.95, 0.98, 0.99, 0.999, 0.9999]
+SCRIPTS = ["-data", "-state", "-draw", "-python", ""]  # each follows "explorer"
 
-# An attribute of mkstates.accuracy's result, its label, and its ideal value.
-MEASURES = [
-    ("std_ratio", "Standard deviation, over the true one", 1),
-    ("innovation_std_ratio", "Innovation's standard deviation, over the true one", 1),
-    ("mean_reversion_ratio", "1 − autocorrelation, over 1 − ρ", 1),
-    ("kurtosis", "Kurtosis", 3),
-    ("innovation_kurtosis", "Innovation's kurtosis", 3),
-    ("worst_mean_error", "Worst error in a conditional mean, over σ", 0),
-    ("worst_std_error", "Worst error in a conditional standard deviation, over σ", 0),
-]
+START = {"a": "tauchen", "b": "rouwenhorst", "n": 7, "rho": 0.95, "sigma": 0.1}
+SIZES = [2, 3, 5, 7, 9, 10, 15, 21, 25]
+RHOS = [-0.5, 0, 0.5, 0.6, 0.8, 0.9, 0.95, 0.977, 0.979, 0.98, 0.99, 0.999, 0.9999]
+CALIBRATIONS = [(0.979, 0.0072), (0.9, 0.2), (0.977, 0.12)]  # of lectures 10 and 11
+PROCESSES = [*((rho, START["sigma"]) for rho in RHOS), *CALIBRATIONS]
+MOST_STATES = 201
+MEGABYTES = 37  # Pyodide, numpy, scipy and the wheel, before a server compresses them
 
 
-def shorten(values: Any, digits: int = 4) -> Any:
-    """Return nested lists of numbers, rounded to keep the file small."""
-    return np.vectorize(lambda x: float(f"{x:.{digits}g}"))(values).tolist()
+def write_script(path: Path, pattern: str, data: Any) -> None:
+    text = json.dumps(data, separators=(",", ":"), allow_nan=False)
+    path.write_text(pattern.format(text), encoding="utf-8")
 
 
-def describe(row: mk.Accuracy) -> dict[str, Any]:
-    """Return what the page shows of one chain."""
-    names = ["autocorrelation", *(name for name, *_ in MEASURES)]
-    case = {"note": row.note, "measures": [getattr(row, name) for name in names]}
-    if row.chain is not None:
-        case |= {"x": shorten(row.chain.state_values), "P": shorten(row.chain.P)}
-        if row.status != "cut apart":
-            weights = row.chain.stationary_distribution
-            _, edges, heights = histogram(row.chain.state_values, weights, 1.0)
-            case |= {"edges": shorten(edges), "heights": shorten(heights)}
-    return case
-
-
-def explorer_data() -> dict[str, Any]:
-    """Return the choices, and a case for each size, persistence and method."""
-    tables = [[mk.compare(mk.AR1.from_std(r, 1.0), n) for r in RHOS] for n in SIZES]
-    x = np.linspace(-4, 4, 161)
-    return {
-        "sizes": SIZES,
-        "rhos": RHOS,
-        "methods": {key: mk.plot.method_style(key) for key in tables[0][0]},
-        "measures": [[label, ideal] for _, label, ideal in MEASURES],
-        "truth": shorten(np.column_stack([x, normal.density(x)])),
-        "cases": [
-            [{key: describe(row) for key, row in table.items()} for table in by_rho]
-            for by_rho in tables
-        ],
-    }
+def write_cases(folder: Path) -> list[dict[str, Any]]:
+    """Write a file of all the methods for each prepared case, and list the cases."""
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    shutil.copy(explorer_case.__file__, folder)
+    cases: list[dict[str, Any]] = [
+        {"n": n, "rho": rho, "sigma": sigma}
+        for n, (rho, sigma) in product(SIZES, PROCESSES)
+    ]
+    for k, case in enumerate(cases):
+        chains = {method: describe(method, **case) for method in METHODS}
+        write_script(
+            folder / f"{k}.js", "document.currentScript.chains = {};\n", chains
+        )
+    return cases
 
 
 def add_to_page(app: Sphinx, page: str, *_: Any) -> None:
     """Write the data, and load it and the explorer's files on its page alone."""
     if page != PAGE:
         return
-    data = json.dumps(explorer_data(), separators=(",", ":"), allow_nan=False)
-    target = Path(app.outdir, "_static", "explorer-data.js")
-    target.parent.mkdir(exist_ok=True)
-    target.write_text(f"const EXPLORER = {data};\n", encoding="utf-8")
+    static, x = Path(app.outdir, "_static"), np.linspace(-4, 4, 161)
+    data = {
+        "start": START,
+        "sizes": SIZES,
+        "rhos": RHOS,
+        "mostStates": MOST_STATES,
+        "methods": {key: mk.plot.method_style(key) for key in METHODS},
+        "measures": [[label, ideal] for _, label, ideal in MEASURES],
+        "truth": shorten(np.column_stack([x, normal.density(x)])),
+        "prepared": write_cases(static / "explorer-cases"),
+        "pyodide": pyodide_release.ADDRESS,
+        "wheel": f"../{wheel_file.FOLDER}/{wheel_file.WHEEL}",
+        "megabytes": MEGABYTES,
+        # A browser must not mix the files that it loads later with an older build's.
+        "version": app.config.machinery[:8] + fingerprint(Path(app.srcdir))[:8],
+    }
+    write_script(static / "explorer-data.js", "const EXPLORER = {};\n", data)
     app.add_css_file("explorer.css")
-    for script in (target.name, "explorer.js"):
-        app.add_js_file(script, loading_method="defer")
+    for name in SCRIPTS:
+        app.add_js_file(f"explorer{name}.js", loading_method="defer")
+
+
+class StateLink(ReferenceRole):
+    """{explorer}`text <n=5&rho=0.9>` sets the explorer. In print it is just text."""
+
+    def run(self) -> tuple[list[nodes.Node], list[nodes.system_message]]:
+        tags = f'<a href="?{escape(self.target)}">', "</a>"
+        start, end = (nodes.raw("", tag, format="html") for tag in tags)
+        return [start, nodes.Text(self.title), end], []
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
+    app.add_role("explorer", StateLink())
     app.connect("html-page-context", add_to_page)
     return {"parallel_read_safe": True}

@@ -1,123 +1,225 @@
-// Draws the method explorer. Every number comes from EXPLORER, which
-// book/_ext/explorer.py computes with mkstates.
+// The method explorer's page: its controls, its address, and where a case comes from.
+// Every number is mkstates's, prepared by book/_ext/explorer.py or computed on request.
 (() => {
+  const { add, signed, ...draw } = ExplorerDraw;
+  const root = document.getElementById("explorer");
   const part = (name) => document.getElementById(`explorer-${name}`);
-  const [LEFT, TOP, SIDE] = [46, 6, 288]; // the plotting square of both pictures
-  const BOTTOM = TOP + SIDE;
+  const here = document.currentScript.src;
+  const address = (file) => new URL(`${file}?v=${EXPLORER.version}`, here).href;
+  const SLIDERS = { n: EXPLORER.sizes, rho: EXPLORER.rhos };
+  const FROM_FOLDER = location.protocol === "file:";
 
-  function add(parent, tag, attributes = {}, text = "") {
-    const child = document.createElementNS(parent.namespaceURI, tag);
-    for (const [name, value] of Object.entries(attributes)) child.setAttribute(name, value);
-    child.textContent = text;
-    return parent.appendChild(child);
+  let typed; // the settings, as the reader or the link gave them
+  let remark; // on the parts of the link that are not settings
+  let latest = 0; // counts the updates, so that a late answer is dropped
+  let shown = null; // the state and the pair of chains on view
+  let python = null;
+  let running = false; // whether that Python has finished starting
+
+  // ---- The chains
+
+  const loaded = new Map();
+  function loadPrepared(index) {
+    const load = (resolve, reject) => {
+      const script = add(document.head, "script", { src: address(`explorer-cases/${index}.js`) });
+      script.onload = () => resolve(script.chains);
+      script.onerror = () => {
+        loaded.delete(index);
+        reject(new Error("This case could not be loaded from the site. Check your connection."));
+      };
+    };
+    if (!loaded.has(index)) loaded.set(index, new Promise(load));
+    return loaded.get(index);
   }
 
-  const write = (svg, x, y, text, more = {}) =>
-    add(svg, "text", { x, y, "text-anchor": "middle", dy: "0.35em", ...more }, text);
-  const signed = (text) => text.replace(/^-(?=[0.]*$)/, "").replace(/^-/, "−");
-  const probability = (p) => (p === 0 ? "0" : p < 5e-5 ? p.toExponential(0) : p.toFixed(4));
-
-  function number(value, digits = 3) {
-    if (value === null) return "–";
-    const size = Math.abs(value);
-    return size >= 1e5 ? value.toExponential(1) : signed(value.toFixed(size >= 100 ? 0 : digits));
-  }
-
-  function frame(svg, across, up) {
-    add(svg, "rect", { x: LEFT, y: TOP, width: SIDE, height: SIDE, class: "frame" });
-    write(svg, LEFT + SIDE / 2, BOTTOM + 34, across);
-    write(svg, -(TOP + SIDE / 2), 7, up, { transform: "rotate(-90)" });
-  }
-
-  const tickBelow = (svg, x, text) => write(svg, x, BOTTOM + 13, text);
-  const tickLeft = (svg, y, text) => write(svg, LEFT - 4, y, text, { "text-anchor": "end" });
-
-  function drawMatrix(svg, { x, P }, color) {
-    const size = SIDE / x.length;
-    const largest = x.length <= 9 ? 1 : Math.max(...P.flat());
-    P.forEach((row, i) =>
-      row.forEach((p, j) => {
-        const [left, top] = [LEFT + j * size, TOP + i * size];
-        const shade = { fill: color, "fill-opacity": (0.7 * p) / largest };
-        const cell = add(svg, "rect", { x: left, y: top, width: size, height: size, ...shade });
-        add(cell, "title", {}, `P[${i}, ${j}] = ${probability(p)}`);
-        if (x.length <= 9 && p >= 0.005) {
-          write(svg, left + size / 2, top + size / 2, p.toFixed(2), { class: "entry" });
-        }
-      }),
-    );
-    for (const i of new Set([0, Math.floor(x.length / 2), x.length - 1])) {
-      tickBelow(svg, Math.min(LEFT + (i + 0.5) * size, 328), number(x[i], 1));
-      tickLeft(svg, TOP + (i + 0.5) * size, number(x[i], 1));
-    }
-    frame(svg, "node tomorrow", "node today");
-  }
-
-  function drawDistribution(svg, { x, edges = [], heights = [] }, color) {
-    const reach = Math.max(4, Math.ceil(x.at(-1))) * 1.08;
-    const highest = Math.max(0.5, ...heights) * 1.05;
-    const across = (u) => LEFT + (SIDE * (Math.max(-1, Math.min(1, u / reach)) + 1)) / 2;
-    const up = (density) => BOTTOM - (SIDE * density) / highest;
-    heights.forEach((height, j) => {
-      const [left, right] = [across(edges[j]), across(edges[j + 1])];
-      const box = { x: left, y: up(height), width: right - left, height: BOTTOM - up(height) };
-      add(svg, "rect", { ...box, fill: color, class: "bar" });
+  async function findPair({ a, b, ...process }, index, isWanted) {
+    const find = async (method) => ({
+      method,
+      ...EXPLORER.methods[method],
+      ...(index >= 0
+        ? (await loadPrepared(index))[method]
+        : await python.call("describe", { method, ...process }, isWanted)),
     });
-    const points = EXPLORER.truth.map(([u, density]) => `${across(u)},${up(density)}`);
-    add(svg, "polyline", { points: points.join(" "), class: "truth" });
-    frame(svg, "standard deviations from the mean", "density");
-    for (const u of x) add(svg, "circle", { cx: across(u), cy: BOTTOM, r: 2.5, fill: color });
-    const step = Math.floor(reach / 2);
-    for (const k of [-2, -1, 0, 1, 2]) tickBelow(svg, across(k * step), number(k * step, 0));
-    const top = Math.floor(highest * 5) / 5;
-    for (const density of [0, top / 2, top]) tickLeft(svg, up(density), density.toFixed(1));
+    return Promise.all([find(a), find(b)]);
   }
 
-  function addRow(table, heading, cells, tag = "td") {
-    const row = add(table, "tr");
-    add(row, "th", { scope: "row" }, heading);
-    for (const cell of cells) add(row, tag, {}, cell);
+  // ---- What the page shows
+
+  const title = ({ n, rho, sigma }) => `${n} states, ρ = ${signed(rho)}, σ = ${sigma}`;
+
+  function say(text, isFault = false) {
+    part("status").textContent = `${text} ${remark}`.trim();
+    part("status").classList.toggle("fault", isFault || remark !== "");
   }
 
-  function update() {
-    const [method, i, j] = ["method", "n", "rho"].map((name) => part(name).value);
-    const [n, rho, chain] = [EXPLORER.sizes[i], EXPLORER.rhos[j], EXPLORER.cases[i][j][method]];
-    const { label, color } = EXPLORER.methods[method];
-    for (const [name, value] of [["n", n], ["rho", rho]]) {
-      part(`${name}-value`).textContent = signed(String(value));
-      part(name).setAttribute("aria-valuetext", value);
+  function show(result) {
+    shown = result;
+    part("results").hidden = !shown;
+    part("results").ariaBusy = "false";
+    if (!shown) return;
+    for (const name of ["matrices", "notes", "distributions", "measures", "files"]) {
+      part(name).replaceChildren();
+      draw[name](part(name), shown.pair, shown.state.rho);
     }
-    const title = `${label}, ${n} states, ρ = ${signed(String(rho))}`;
-    part("status").textContent = `${title}. ${chain.note}`;
-    part("status").classList.toggle("fault", chain.note !== "");
-
-    const errors = part("errors").tBodies[0];
-    const [matrix, distribution, numbers] = ["matrix", "distribution", "numbers"].map(part);
-    for (const element of [errors, matrix, distribution, numbers]) element.replaceChildren();
-    matrix.setAttribute("aria-label", `Heat map of the transition matrix: ${title}`);
-    distribution.setAttribute("aria-label", `Stationary distribution and true density: ${title}`);
-
-    const [autocorrelation, ...values] = chain.measures;
-    addRow(errors, "Autocorrelation", [number(autocorrelation, 5), number(rho, 5)]);
-    EXPLORER.measures.forEach(([name, ideal], k) => addRow(errors, name, [number(values[k]), ideal]));
-    if (!chain.P) return;
-    drawMatrix(matrix, chain, color);
-    drawDistribution(distribution, chain, color);
-    addRow(numbers, "from \\ to", chain.x.map((u) => number(u, 2)), "th");
-    chain.P.forEach((row, k) => addRow(numbers, number(chain.x[k], 2), row.map(probability)));
+    showNumbers();
+    enableFiles();
   }
+
+  function showNumbers() {
+    const box = part("numbers").lastElementChild;
+    box.replaceChildren();
+    if (part("numbers").open && shown) draw.numbers(box, shown.pair);
+  }
+
+  function offerNearest(state, near) {
+    const need = python ? "Waiting for Python." : "This case is not prepared, so it needs Python.";
+    say(`${title(state)}. ${need}`, !python);
+    const href = ExplorerState.toQuery({ ...state, ...near });
+    part("status").append(" The nearest prepared case is ");
+    add(part("status"), "a", { href }, title(near));
+    part("status").append(".");
+    if (near.n === state.n && near.rho === state.rho) {
+      part("status").append(" It has the same matrix and measures, as σ only scales the grid.");
+    }
+    show(null);
+  }
+
+  async function update() {
+    const turn = ++latest;
+    const isWanted = () => turn === latest;
+    const { state, faults } = ExplorerState.read(typed);
+    const near = ExplorerState.nearest({ ...EXPLORER.start, ...state });
+    try {
+      if (Object.keys(faults).length) throw new Error(Object.values(faults).join(" "));
+      const isPrepared = Object.keys(near).every((name) => near[name] === state[name]);
+      if (!isPrepared && !running) return offerNearest(state, near);
+      if (!isPrepared) say(`${title(state)}. Computing…`);
+      part("results").ariaBusy = "true";
+      const pair = await findPair(state, isPrepared ? EXPLORER.prepared.indexOf(near) : -1, isWanted);
+      if (!isWanted()) return;
+      say(`${pair[0].label} beside ${pair[1].label}: ${title(state)}.`);
+      show({ state, pair });
+    } catch (error) {
+      if (!isWanted()) return;
+      say(error.message, true);
+      show(null);
+    }
+  }
+
+  // ---- Python
+
+  const OFFER = FROM_FOLDER
+    ? "Python cannot run in a page that is opened from a folder, so only the prepared cases work. " +
+      "For others and for files, run “python -m http.server” in the folder that holds the " +
+      "book's index.html, and open the address that it prints."
+    : "Needed for other values, and to save files. It is Pyodide with numpy and scipy, from " +
+      `${new URL(EXPLORER.pyodide).host}.`;
+
+  function enableFiles() {
+    for (const button of part("files").querySelectorAll("button")) button.disabled = !running;
+  }
+
+  function showPython(text, isFault = false) {
+    for (const box of root.querySelectorAll(".explorer-python")) {
+      const [button, progress, note] = box.children;
+      button.textContent = python ? "Stop Python" : `Download Python (${EXPLORER.megabytes} MB) and run it`;
+      button.disabled = FROM_FOLDER;
+      progress.hidden = !python || running;
+      progress.removeAttribute("value");
+      note.textContent = text;
+      note.classList.toggle("fault", isFault);
+    }
+    enableFiles();
+  }
+
+  function showProgress({ bytes, downloaded }) {
+    if (downloaded) return showPython("Starting mkstates…");
+    for (const bar of root.querySelectorAll("progress")) bar.value = bytes / 1e6 / EXPLORER.megabytes;
+  }
+
+  function startPython() {
+    const fail = (reason) => stopPython(`Python stopped: ${reason} Press the button to try again.`);
+    python = new ExplorerPython(address, showProgress, fail);
+    showPython("Downloading and loading Python, numpy and scipy…");
+    const begin = () => {
+      running = true;
+      showPython("Python is running in this page. Type any values, or save the files.");
+      if (!shown) update();
+    };
+    python.started.then(begin, () => {}); // stopPython has said why it did not start
+    if (!shown) update();
+  }
+
+  function stopPython(failure) {
+    python?.stop();
+    [python, running] = [null, false];
+    showPython(failure ?? OFFER, Boolean(failure));
+    if (!shown || part("results").ariaBusy === "true") update();
+  }
+
+  function save({ part, method }) {
+    const { n, rho, sigma } = shown.state;
+    const download = `${method.replace(/\W/g, "_")}_n${n}_rho${rho}_sigma${sigma}_${part}.csv`;
+    const offer = (text) => {
+      const href = URL.createObjectURL(new Blob([text], { type: "text/csv" }));
+      Object.assign(document.createElement("a"), { href, download }).click();
+      setTimeout(() => URL.revokeObjectURL(href), 60_000);
+    };
+    python.call("table", { part, method, n, rho, sigma }).then(offer, () => {});
+  }
+
+  // ---- Events
+
+  // Takes new settings, and shows in the controls how they were read.
+  function set(settings, unused = "") {
+    const { state, faults } = ExplorerState.read(settings);
+    [typed, remark] = [{ ...settings, ...state }, unused];
+    for (const name in typed) {
+      part(name).value = typed[name];
+      part(name).ariaInvalid = String(name in faults);
+    }
+    const near = ExplorerState.nearest({ ...EXPLORER.start, ...state });
+    for (const [name, values] of Object.entries(SLIDERS)) {
+      part(`${name}-slider`).value = values.indexOf(near[name]);
+      part(`${name}-slider`).ariaValueText = near[name];
+    }
+    update();
+  }
+
+  const followAddress = () => set(...ExplorerState.fromQuery(location.search));
+  const followControl = ({ name, type, value }) =>
+    set({ ...typed, [name]: type === "range" ? SLIDERS[name][value] : value });
 
   for (const [value, { label }] of Object.entries(EXPLORER.methods)) {
-    add(part("method"), "option", { value }, label);
+    for (const side of ["a", "b"]) add(part(side), "option", { value }, label);
   }
-  for (const [name, choices, first] of [["n", EXPLORER.sizes, 7], ["rho", EXPLORER.rhos, 0.95]]) {
-    part(name).max = choices.length - 1;
-    part(name).value = choices.indexOf(first);
-  }
-  part("method").form.addEventListener("input", update);
-  // The theme turns the page on the arrow keys, which here move sliders and scroll.
-  document.getElementById("explorer").addEventListener("keydown", (event) => {
-    if (event.key.startsWith("Arrow")) event.stopPropagation();
+  for (const name in SLIDERS) part(`${name}-slider`).max = SLIDERS[name].length - 1;
+
+  // A slider acts while it is dragged, and a number once it has been typed in full.
+  part("form").addEventListener("input", ({ target }) => target.type === "range" && followControl(target));
+  part("form").addEventListener("change", ({ target }) => {
+    if (target.type !== "range") followControl(target);
+    history.replaceState(null, "", ExplorerState.toQuery(typed));
   });
-  update();
+  part("numbers").addEventListener("toggle", showNumbers);
+  part("files").addEventListener("click", ({ target }) => target.dataset.part && save(target.dataset));
+  for (const button of root.querySelectorAll(".explorer-python button")) {
+    button.addEventListener("click", () => (python ? stopPython() : startPython()));
+  }
+  // A link to another state must not load the page again, which would end Python.
+  root.closest("article").addEventListener("click", (event) => {
+    const link = event.target.closest("a[href^='?']");
+    if (!link || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
+    event.preventDefault();
+    history.pushState(null, "", link.href);
+    followAddress();
+    root.focus({ preventScroll: true });
+    root.scrollIntoView();
+  });
+  addEventListener("popstate", followAddress);
+  // The theme turns the page on the arrow keys, which here move sliders and scroll.
+  root.addEventListener("keydown", (event) => event.key.startsWith("Arrow") && event.stopPropagation());
+
+  showPython(OFFER);
+  followAddress();
 })();
