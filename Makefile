@@ -50,8 +50,7 @@ bench: $(INSTALLED)
 
 # Store the current outputs in the notebooks, after a change that alters them.
 refresh: $(INSTALLED)
-	$(BIN)/jupyter nbconvert --execute --inplace --coalesce-streams \
-		--ExecutePreprocessor.record_timing=False $(NOTEBOOKS)
+	$(BIN)/python book/_ext/refresh.py $(NOTEBOOKS)
 
 # Store what a commit offers, for the tests in tests/released.
 record: $(INSTALLED)

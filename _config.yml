@@ -45,6 +45,7 @@ sphinx:
   local_extensions:
     repository: book/_ext
     run_cache: book/_ext
+    build_note: book/_ext
     page_fixes: book/_ext
     exercise_index: book/_ext
     print_fixes: book/_ext

@@ -10,6 +10,8 @@ from hypothesis import settings
 
 import mkstates as mk
 
+pytest_plugins = ["tests.notebook_note"]
+
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60)
 settings.load_profile("seeded")
