@@ -11,7 +11,7 @@ def diagnose(error):
     """Return the kind of an error that nbval raised, and a line that describes it."""
     trace = re.sub(r"\x1b\[[\d;]*m", "", error.inner_traceback or "").strip()
     if str(error) == "Cell outputs differ":
-        return STALE, error.source.strip().splitlines()[0]
+        return STALE, f"it starts with {error.source.strip().splitlines()[0]}"
     if error.source.startswith(HEADING) or re.search("^AssertionError", trace, re.M):
         statement = re.search(r"^-*> *\d+ (.*)", trace, re.M)
         return CHECK, statement[1] if statement else HEADING

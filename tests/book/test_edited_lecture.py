@@ -82,7 +82,7 @@ def test_the_tests_fail_and_tell_a_stale_output_from_a_check_and_an_error():
     status, summary = run("-m", "pytest", "--disable-plugin-autoload", *options)
     assert status == 1
     assert "## Error in index.ipynb\n\n    cell [1]: ModuleNotFoundError" in summary
-    assert "## Stale output in index.ipynb\n\n    cell [2]: rho = 0.5" in summary
+    assert "## Stale output in index.ipynb\n\n    cell [2]: it starts with" in summary
     assert "[3]: assert rho == 0.90\n    cell [4]: assert rho > 0.8" in summary
     assert "NameError" not in summary  # for want of `half`, after a failed check
     assert summary.count("make refresh NOTEBOOKS=index.ipynb") == 3
