@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from urllib.parse import urljoin, urlsplit
 
 from bs4 import BeautifulSoup, Tag
+from docutils.nodes import make_id
 
 FENCE = re.compile(
     r" *(?P<bar>:{3,}|`{3,}|~{3,})(?:\{(?P<name>[\w:-]+)\})?(?P<rest>.*)"
@@ -70,6 +71,11 @@ def _fill(box: Box, lines: Iterator[str], bar: str | None) -> Box:
     return box
 
 
+def key(label: str) -> str:
+    """Return the same for a label in the source and for its anchor in the page."""
+    return make_id(label).removeprefix("equation-")
+
+
 def words(tag: Tag) -> str:
     return re.sub(r"\\[()]", "$", " ".join(tag.text.split()))
 
@@ -84,15 +90,19 @@ class Page:
         for mark in soup.select(".headerlink"):
             mark.decompose()
         self.numbers = {
-            str(owner["id"]).removeprefix("equation-"): words(number)
+            key(str(owner["id"])): words(number)
             for number in soup.select(".caption-number, .eqno")
             if (owner := number.find_parent(id=True))
         }
         self.headings = iter(soup.select("section > :is(h1, h2, h3, h4, h5, h6)"))
         self.links = {  # the first of each, as a solution's own heading comes later
-            urlsplit(str(link["href"])).fragment.removeprefix("equation-"): link
+            key(urlsplit(str(link["href"])).fragment): link
             for link in reversed(soup.select("a.reference.internal"))
         }
+
+    def number(self, label: str) -> str:
+        """Return "Figure 5.1" or "(5.2)", and nothing for what has no number."""
+        return self.numbers.get(key(label), "")
 
     def write(self, part: Box | str) -> str:
         if isinstance(part, str):
@@ -105,7 +115,7 @@ class Page:
             case "code" | "code-block":
                 return f"```{part.title}\n{lines}\n```"
             case "solution-start":
-                number = html.escape(self.numbers.get(part.title, "the exercise"))
+                number = html.escape(self.number(part.title) or "the exercise")
                 return f"<details>\n<summary><b>Solution to {number}</b></summary>"
             case "solution-end":
                 return "</details>"
@@ -121,7 +131,7 @@ class Page:
             case "figure" | "image":
                 picture = f"![{part.options.get('alt', '')}]({self.locate(part.title)})"
                 return f"{picture}\n\n{body}"
-        kind = self.numbers.get(label) or part.name.split(":")[-1].capitalize()
+        kind = self.number(label) or part.name.split(":")[-1].capitalize()
         heading = f"**{kind}**" + (f" ({self.prose(part.title)})" if part.title else "")
         return f"<blockquote>\n\n{heading}\n\n{body}\n\n</blockquote>"
 
@@ -131,15 +141,15 @@ class Page:
             text = marks[0] + number + text[marks.end() :]
         return INLINE.sub(self._inline, text)
 
-    def formula(self, latex: str, label: str | None) -> str:
-        if label not in self.numbers:
+    def formula(self, latex: str, label: str) -> str:
+        if not (number := self.number(label).strip("()")):
             return f"$${latex}$$"
         end = latex[len(latex.rstrip()) :]
-        return f"$${latex.rstrip()} \\tag{{{self.numbers[label].strip('()')}}}{end}$$"
+        return f"$${latex.rstrip()} \\tag{{{number}}}{end}$$"
 
     def _inline(self, match: re.Match[str]) -> str:
         if match["formula"]:
-            return self.formula(match["formula"], match["label"])
+            return self.formula(match["formula"], match["label"] or "")
         if match["target"]:
             return f"]({self.locate(match['target'])})"
         if not match["role"]:
@@ -147,7 +157,7 @@ class Page:
         if match["role"] == "math":
             return f"${match['content']}$"
         title, _, label = match["content"].removesuffix(">").rpartition("<")
-        if not (link := self.links.get(label)):
+        if not (link := self.links.get(key(label))):
             return title.strip() or label
         text, target = title.strip() or words(link), str(link["href"])
         if target.startswith("#"):  # no one anchor works in every notebook program

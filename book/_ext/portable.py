@@ -125,7 +125,7 @@ def convert(notebook: NotebookNode, page: Page) -> Iterator[NotebookNode | str]:
             figure = piece.metadata.get("mystnb", {}).get("figure")
             shown = [unrun(piece) if solution is None else code_as_text(piece)]
             if figure:
-                number = page.numbers.get(figure.get("name"), "Figure")
+                number = page.number(figure.get("name", "")) or "Figure"
                 shown.append(f"**{number}.** {page.prose(figure['caption'])}")
         else:
             piece.source = page.write(parse(piece.source))

@@ -63,7 +63,7 @@ def test_plain_nbconvert_shows_no_markup_and_no_solution(built, exporter, name):
     nbformat.validate(notebook)
     page = BeautifulSoup(exporter.from_notebook_node(notebook)[0], "html.parser")
     source = (ROOT / PAGES[name].with_suffix(".ipynb")).read_text(encoding="utf-8")
-    folded = page.select("details:not([open]):has(> summary):has(p, pre)")
+    folded = page.select("details:not([open]):has(> summary):has(p, li, pre)")
     assert len(folded) == source.count(":::{exercise}")
     for listing in page.select("pre, code"):
         listing.decompose()
