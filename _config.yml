@@ -57,6 +57,7 @@ sphinx:
     wheel_file: book/_ext
     portable: book/_ext
     buttons: book/_ext
+    lite: book/_ext
     rebuild: book/_ext
   config:
     language: en

@@ -137,7 +137,7 @@ def test_the_generated_pages_load(tab):
 def test_no_internal_link_is_broken(site):
     broken, checked = [], 0
     for path in SITE.rglob("*.html"):
-        if "_static" in path.parts:
+        if {"_static", "lite"} & set(path.relative_to(SITE).parts):
             continue
         for link in map(
             urlsplit, {*attributes(path, "href"), *attributes(path, "src")}
