@@ -23,6 +23,7 @@ addEventListener("load", async () => {
     some.forEach((box, i) => {
       box.parentElement.classList.toggle("cut-left", hidden[i][0] > 2);
       box.parentElement.classList.toggle("cut-right", hidden[i][1] > 2);
+      if (hidden[i][0] + hidden[i][1] > 0) box.tabIndex = 0; // for the arrow keys
     });
   }
 
