@@ -35,7 +35,7 @@ const ExplorerDraw = (() => {
   }
 
   function matrix(parent, { label, color, nodes, standard, P }, largest) {
-    const grid = P ? `. Ends of the grid: ±${nodes.at(-1)}` : "";
+    const grid = P ? `; end nodes z = ±${nodes.at(-1)}` : "";
     const axes = ["node tomorrow, in standard units", "node today"];
     const svg = picture(parent, label, `Transition matrix${grid}`, WIDTH, ...axes);
     if (!P) return write(svg, LEFT + WIDTH / 2, TOP + WIDTH / 2, "no chain");

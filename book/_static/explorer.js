@@ -53,6 +53,8 @@
   }
 
   function show(result) {
+    // Results that vanish must not leave the reader far below the message that says why.
+    if (shown && !result && part("status").getBoundingClientRect().top < 100) root.scrollIntoView();
     shown = result;
     part("results").hidden = !shown;
     part("results").ariaBusy = "false";
@@ -95,6 +97,7 @@
       if (!isPrepared && !running) return offerNearest(state, near);
       if (!isPrepared) say(`${title(state)}. Computing…`);
       part("results").ariaBusy = "true";
+      enableFiles();
       const pair = await findPair(state, isPrepared ? EXPLORER.prepared.indexOf(near) : -1, isWanted);
       if (!isWanted()) return;
       say(`${pair[0].label} beside ${pair[1].label}: ${title(state)}.`);
@@ -115,8 +118,12 @@
     : "Needed for other values, and to save files. It is Pyodide with numpy and scipy, from " +
       `${new URL(EXPLORER.pyodide).host}.`;
 
+  // While another case is on its way, the buttons would save the one before.
+  const isBusy = () => part("results").ariaBusy === "true";
   function enableFiles() {
-    for (const button of part("files").querySelectorAll("button")) button.disabled = !running;
+    for (const button of part("files").querySelectorAll("button")) {
+      button.disabled = !running || isBusy();
+    }
   }
 
   function showPython(text, isFault = false) {
@@ -154,7 +161,7 @@
     python?.stop();
     [python, running] = [null, false];
     showPython(failure ?? OFFER, Boolean(failure));
-    if (!shown || part("results").ariaBusy === "true") update();
+    if (!shown || isBusy()) update();
   }
 
   function save({ part, method }) {

@@ -174,8 +174,10 @@ def test_it_reads_numbers_as_economists_type_them(page):
         enter(page, rho=text)
         expect(page.locator(STATUS)).to_contain_text(f"ρ = {read.replace('-', '−')},")
         assert settings(page)["rho"] == page.input_value("#explorer-rho") == read
+    page.locator("#explorer-files").scroll_into_view_if_needed()
     enter(page, rho="1")
     expect(page.locator(STATUS)).to_contain_text("strictly between −1 and 1")
+    expect(page.locator(STATUS)).to_be_in_viewport()
     expect(page.locator("#explorer-rho")).to_have_attribute("aria-invalid", "true")
     expect(page.locator(RESULTS)).to_be_hidden()
 
@@ -234,6 +236,14 @@ def test_the_things_to_try_are_prepared_and_true(page):
     assert "unconditional: Shocks last" in page.text_content("#explorer-notes")
     follow("Rouwenhorst")
     assert measure(page, "Innovation's kurtosis")[0] > 30
+
+
+def test_the_longest_names_fit_a_small_phone(page):
+    page.set_viewport_size({"width": 320, "height": 640})
+    method = "tauchen_hussey:unconditional"
+    visit(page, f"a={method}&b={method}&rho=0.999")
+    expect(page.locator(STATUS)).to_contain_text("0.999")
+    assert page.evaluate("document.documentElement.scrollWidth") == 320
 
 
 def test_it_follows_dark_mode(page):
@@ -310,7 +320,7 @@ def test_python_computes_any_case_and_saves_its_files(built, site, fresh, pyodid
     fresh.wait_for_load_state("networkidle")
     assert served == []
     start_python(fresh)
-    expect(fresh.get_by_role("progressbar")).to_be_visible()
+    fresh.wait_for_function("document.querySelector('progress').value > 0", **SLOW)
     expect(fresh.locator(STATUS)).to_contain_text("Rouwenhorst: 11 states", **SLOW)
     size = sum(file.stat().st_size for file in [*served, built / FOLDER / WHEEL])
     assert math.ceil(size / 1e6) == explorer.MEGABYTES
@@ -339,8 +349,12 @@ def test_python_computes_any_case_and_saves_its_files(built, site, fresh, pyodid
     assert P.tolist() == [[0.75, 0.25], [0.25, 0.75]]
     expect(fresh.locator(STATUS)).to_contain_text("Rouwenhorst: 2 states")
 
+    # A button that is pressed straight after typing must not save the case before.
+    enter(fresh, n="200")
+    assert saved(fresh, "grid", "Tauchen").shape == (200,)
+
     notes = fresh.locator("#explorer-notes")
-    enter(fresh, rho="0.99999")
+    enter(fresh, n="2", rho="0.99999")
     expect(notes).to_contain_text("Tauchen: Some states never meet", **SLOW)
     expect(notes).to_contain_text("Use rouwenhorst, more states")
     enter(fresh, sigma="1e308")
