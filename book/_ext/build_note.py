@@ -34,11 +34,11 @@ class Note:
         self.findings += kernel_checks.collect(self.folder, notebook)
 
     def after_build(self, app: Sphinx, error: Exception | None) -> None:
-        if error or (self.warnings and app.keep_going):
+        if failed := error or (self.warnings and app.keep_going):
             reasons = "\n".join([*self.warnings, str(error or "")]).strip()
             note = "Mend these, and build again:\n\n" + textwrap.indent(reasons, "    ")
             print(announce("The book was not built", note))
-        print(advise(self.findings, "warning"), end="")
+        print(advise(self.findings, "error" if failed else "warning"), end="")
 
 
 def start(app: Sphinx) -> None:

@@ -37,6 +37,9 @@ addEventListener("load", async () => {
         box.firstElementChild.style.fontSize = `${100 * Math.max(ratios[i], SMALLEST)}%`;
     });
     mark(boxes);
+    // The theme does this too, but not for code that was folded when it looked.
+    const wide = all("article pre").filter((code) => code.scrollWidth > code.clientWidth);
+    for (const code of wide) code.tabIndex = 0;
   }
 
   for (const box of boxes) box.addEventListener("scroll", () => mark([box]));
