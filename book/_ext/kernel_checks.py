@@ -51,7 +51,7 @@ class Watcher(ast.NodeTransformer):
 
     def pre_run_cell(self, info: Any) -> None:
         self.cell += 1
-        self.source = self.shell.transform_cell(info.raw_cell)
+        self.source = info.raw_cell
         self.save((ERROR, self.cell, "It ran out of time, or its kernel died."))
 
     def post_run_cell(self, result: Any) -> None:
@@ -64,7 +64,7 @@ class Watcher(ast.NodeTransformer):
             self.found.append((CHECK, self.cell, check))
 
     def guard(self, statement: ast.stmt) -> ast.stmt:
-        check = ast.get_source_segment(self.source, statement)
+        check = ast.unparse(statement)
         note = f"get_ipython().check_watcher.failed({check!r})"
         [guarded] = ast.parse(f"try: pass\nexcept Exception: {note}").body
         assert isinstance(guarded, ast.Try)

@@ -17,12 +17,12 @@ nb_execution_mode = "force"
 """
 EDITED = [  # the code, and what it printed when rho was 0.9
     ("rho = 0.5\nprint(rho)", "0.9\n"),
-    ("# Checks of the text.\nassert rho == 0.90\n{0.9: 1}[rho]\nassert rho < 1", ""),
+    ("# Checks of the text.\nassert rho == 0.9\n{0.9: 1}[rho]\nassert rho < 1", ""),
     ("for n in [1, 2]:\n    assert rho > 0.8\nhalf = rho / 2", ""),
     ("print(half)", "0.45\n"),
 ]
 CHECKS = (
-    "[2]: assert rho == 0.90\n    cell [2]: {0.9: 1}[rho]\n    cell [3]: assert rho"
+    "[2]: assert rho == 0.9\n    cell [2]: {0.9: 1}[rho]\n    cell [3]: assert rho"
 )
 
 
@@ -83,7 +83,7 @@ def test_the_tests_fail_and_tell_a_stale_output_from_a_check_and_an_error():
     assert status == 1
     assert "## Error in index.ipynb\n\n    cell [1]: ModuleNotFoundError" in summary
     assert "## Stale output in index.ipynb\n\n    cell [2]: it starts with" in summary
-    assert "[3]: assert rho == 0.90\n    cell [4]: assert rho > 0.8" in summary
+    assert "[3]: assert rho == 0.9\n    cell [4]: assert rho > 0.8" in summary
     assert "NameError" not in summary  # for want of `half`, after a failed check
     assert summary.count("make refresh NOTEBOOKS=index.ipynb") == 3
 
