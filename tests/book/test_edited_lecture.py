@@ -21,9 +21,7 @@ EDITED = [  # the code, and what it printed when rho was 0.9
     ("for n in [1, 2]:\n    assert rho > 0.8\nhalf = rho / 2", ""),
     ("print(half)", "0.45\n"),
 ]
-CHECKS = (
-    "[2]: assert rho == 0.9\n    cell [2]: {0.9: 1}[rho]\n    cell [3]: assert rho"
-)
+CHECKS = "[2]: assert rho == 0.9\n    cell [2]: {0.9: 1}[rho]\n    cell [3]: assert rho"
 
 
 @pytest.fixture(autouse=True)
