@@ -1,65 +1,60 @@
-# Each target makes .venv and installs what it needs. README.md has the plain commands.
-PYTHON ?= python3
-BIN := .venv/bin
-INSTALLED := .venv/installed
-# More threads only slow small matrices down, as does handing memory back after each.
-TUNED := OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 \
-	MALLOC_TRIM_THRESHOLD_=536870912
-# A file stays in one process, since a notebook's cells run in order.
-PYTEST := $(TUNED) PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --dist loadfile \
-	--no-loadscope-reorder
-NOTEBOOKS ?= $(wildcard lectures/*.ipynb tests/against_quantecon/*.ipynb)
+# Each target is a function in tasks/commands.py, and installs what it needs in .venv.
+# Without make, run `python make.py TARGET`.
 
-.PHONY: book test quick lint lab assign grade mark pdf bench refresh record clean
+# Any recent Python starts make.py, which then takes PYTHON or finds a supported one.
+STARTER := $(shell for p in python3 python python3.11 python3.12 python3.13 python3.14 \
+	py "$(PYTHON)" .venv/bin/python; do \
+	"$$p" -c '(x := 1)' </dev/null >/dev/null 2>&1 && echo "$$p" && break; done)
+MISSING = $(error This needs Python. Install Python 3.13 (python.org/downloads) and try again)
+RUN = @"$(or $(STARTER),$(MISSING))" make.py $@
 
-book: $(INSTALLED)
-	$(TUNED) $(BIN)/jupyter-book build . --warningiserror --keep-going
+.PHONY: book serve test quick lint lab assign grade mark pdf bench refresh record \
+	install wheels clean
 
-# The tests of the site look at what `make book` last built, and skip if there is none.
-test: lint
-	$(PYTEST) --nbval --nbval-current-env
+book:
+	$(RUN)
 
-quick: lint
-	$(PYTEST) mkstates tests/package tests/released/test_released.py
+serve:
+	$(RUN) $(PORT)
 
-lint: $(INSTALLED)
-	$(BIN)/ruff check .
-	$(BIN)/ruff format --check .
-	$(BIN)/lint-imports --no-logo
-	$(BIN)/mypy
+test:
+	$(RUN)
 
-lab: $(INSTALLED)
-	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/lectures
+quick:
+	$(RUN)
 
-assign: $(INSTALLED)
-	$(BIN)/python -m assignments assign
+lint:
+	$(RUN)
 
-grade: $(INSTALLED)
-	$(BIN)/python -m assignments grade $(if $(SUBMISSIONS),"$(SUBMISSIONS)") $(OPTIONS)
+lab:
+	$(RUN)
 
-mark: $(INSTALLED)
-	$(BIN)/python -m assignments mark $(OPTIONS)
+assign:
+	$(RUN)
 
-pdf: $(INSTALLED)
-	$(BIN)/jupyter-book build . --builder pdflatex
-	@test -f _build/latex/markov-chains.pdf && echo "Wrote _build/latex/markov-chains.pdf"
+grade:
+	$(RUN) $(if $(SUBMISSIONS),"$(SUBMISSIONS)") $(OPTIONS)
 
-bench: $(INSTALLED)
-	$(BIN)/python benchmarks/speed.py
-	$(BIN)/python benchmarks/models.py
+mark:
+	$(RUN) $(OPTIONS)
 
-# Store the current outputs in the notebooks, after a change that alters them.
-refresh: $(INSTALLED)
-	$(BIN)/python book/_ext/refresh.py $(NOTEBOOKS)
+pdf:
+	$(RUN)
 
-# Store what a commit offers, for the tests in tests/released.
-record: $(INSTALLED)
-	$(BIN)/python tests/released/record.py "$(COMMIT)"
+bench:
+	$(RUN)
+
+refresh:
+	$(RUN) $(NOTEBOOKS)
+
+record:
+	$(RUN) "$(COMMIT)"
+
+install:
+	$(RUN)
+
+wheels:
+	$(RUN)
 
 clean:
-	rm -rf _build
-
-$(INSTALLED): requirements/*.txt requirements-dev.txt pyproject.toml
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -r requirements-dev.txt -e .
-	touch $@
+	$(RUN)
