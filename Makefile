@@ -6,7 +6,7 @@ STARTER := $(shell for p in python3 python python3.11 python3.12 python3.13 pyth
 	py "$(PYTHON)" .venv/bin/python; do \
 	"$$p" -c '(x := 1)' </dev/null >/dev/null 2>&1 && echo "$$p" && break; done)
 MISSING = $(error This needs Python. Install Python 3.13 (python.org/downloads) and try again)
-RUN = @"$(or $(STARTER),$(MISSING))" make.py $@
+RUN = @exec "$(or $(STARTER),$(MISSING))" make.py $@
 
 .PHONY: book serve test quick lint lab assign grade mark pdf bench refresh record \
 	install wheels clean
