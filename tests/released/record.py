@@ -9,8 +9,10 @@ import json
 import os
 import re
 import shutil
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -30,12 +32,14 @@ def run(tree, *arguments):
 
 
 def record_commands(tree, target):
-    """Store the Makefile's targets and the grader's options."""
+    """Store the Makefile's targets, and the grader's commands with their options."""
     targets = re.findall(r"(?m)^([a-z]+):", (tree / "Makefile").read_text())
-    options = {
-        name: re.findall(r"\[(--\w+)", run(tree, "-m", "assignments", name, "--help"))
-        for name in ("assign", "grade")
-    }
+
+    def usage(*words):
+        return run(tree, "-m", "assignments", *words, "--help")
+
+    names = re.search(r"{(.*?)}", usage())[1].split(",")
+    options = {name: re.findall(r"\[(--[\w-]+)", usage(name)) for name in names}
     text = json.dumps({"make": targets, "assignments": options}, indent=1)
     (target / "commands.json").write_text(text + "\n")
 
@@ -57,6 +61,7 @@ def record_course(tree, target):
 
     output = tree / "marks"
     grade = ["-m", "assignments", "grade", target / "handed_in", "--output", output]
+    grade += ["--timeout", 120]
     run(tree, *grade)
     with (output / "grades.csv").open(encoding="utf-8-sig", newline="") as file:
         rows = list(csv.DictReader(file))
@@ -68,7 +73,36 @@ def record_course(tree, target):
         writer.writeheader()
         writer.writerows(rows)
     run(tree, *grade)
+    if (output / "record.sqlite").exists():
+        record_decisions(tree, target, output, rows)
+        forget_folder(output / "record.sqlite", target)
     shutil.copytree(output, target / "marks", ignore=shutil.ignore_patterns(*UNKEPT))
+
+
+def record_decisions(tree, target, output, rows):
+    """Add what only the record holds: a student's second name, and a chosen attempt."""
+    first = (target / "handed_in" / "Student Å" / "ps2.ipynb").read_text()
+    second = target / "handed_in_again" / "astudent" / "ps2.ipynb"
+    second.parent.mkdir(parents=True)
+    second.write_text(first.replace("My answer.", "My second answer."))
+    theirs = [
+        r for r in rows if (r["student"], r["problem_set"]) == ("Student Å", "ps2")
+    ]
+    for words in [
+        ["grade", second.parents[1], "--latest"],
+        ["same", "astudent", "Student Å"],
+        ["choose", "Student Å", "ps2", theirs[0]["version"]],
+    ]:
+        run(tree, "-m", "assignments", *words, "--output", output, "--timeout", 120)
+
+
+def forget_folder(record, folder):
+    """Make the record say that the submissions were in /course, wherever they were."""
+    with closing(sqlite3.connect(record, isolation_level=None)) as database:
+        spelt = json.dumps(str(folder.resolve()))[1:-1]
+        query = "UPDATE facts SET value = replace(value, ?, '/course')"
+        database.execute(query, [spelt])
+        database.execute("VACUUM")
 
 
 def record_pages(tree, target):
@@ -85,7 +119,12 @@ def record_pages(tree, target):
 
 def main(commit):
     git = ["git", "-C", ROOT]
-    name = subprocess.check_output([*git, "rev-parse", commit], text=True)[:7]
+    asked = [*git, "rev-parse", "--quiet", "--verify", f"{commit}^{{commit}}"]
+    name = subprocess.run(asked, capture_output=True, text=True).stdout[:7]
+    if not name:
+        sys.exit(f"{commit!r} is not a commit. Name one: make record COMMIT=HEAD")
+    if (HERE / name).exists():
+        sys.exit(f"{HERE / name} exists, and a release is recorded only once.")
     with TemporaryDirectory() as scratch:
         tree, target = Path(scratch, "tree"), Path(scratch, name)
         subprocess.run(["git", "clone", "-q", "-n", ROOT, tree], check=True)

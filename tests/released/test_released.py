@@ -20,6 +20,7 @@ ROOT = Path(__file__).parents[2]
 # Defaults that gave wrong results, as {parameter: (released, corrected)}.
 CORRECTED = {"floor": ("1e-08", "0.0")}
 every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+evaluate = cache(probe.evaluate)  # releases share most of their calls
 
 
 @cache
@@ -83,7 +84,7 @@ def test_a_call_gives_what_it_gave(release, call):
     # A model's histogram is iterated to 1e-9 a round, which slow mixing magnifies.
     atol = 1e-7 if "solve_" in call else 1e-11
     old = recorded(release, "results")[call]
-    assert_same(probe.plain(probe.evaluate(call)), old, atol)
+    assert_same(probe.plain(evaluate(call)), old, atol)
 
 
 @every_release
@@ -96,12 +97,12 @@ def test_pickled_results_load_whole_and_work(release):
     for kind in filter(lambda thing: isinstance(thing, type), offered):
         if f"{kind.__module__}:{kind.__name__}" in recorded(release, "names"):
             assert any(isinstance(result, kind) for result in results.values()), kind
-    shocks = probe.evaluate(probe.SHOCKS)
+    shocks = evaluate(probe.SHOCKS)
     for call, result in results.items():
         if isinstance(result, models.Solution):
             old, new = (
                 solution.simulate(shocks, burn_in=0).holdings
-                for solution in (result, probe.evaluate(call))
+                for solution in (result, evaluate(call))
             )
             assert_allclose(old, new, rtol=1e-7)
 
