@@ -18,7 +18,7 @@ class Part(NamedTuple):
     def is_untouched(self) -> bool:
         """Whether the cell is as it was handed out."""
         return self.slot is not None and (
-            self.cell.is_sealed or _unlinked(self.cell.source) == _given(self.slot)
+            self.cell.is_sealed or _wording(self.cell.source) == _given(self.slot)
         )
 
     @property
@@ -26,7 +26,7 @@ class Part(NamedTuple):
         """Whether this may be another edition's prose, which carries no checksum."""
         if not self.slot or self.slot.cell.is_code or self.slot.is_answer:
             return False
-        return _given(self.slot) not in _unlinked(self.cell.source)
+        return _given(self.slot) not in _wording(self.cell.source)
 
     @property
     def is_added(self) -> bool:
@@ -103,13 +103,15 @@ class Work:
         return [slot.cell.name for slot in same]
 
 
-def _unlinked(source: str) -> str:
-    """Drop where links lead, since the site's copy of a handout links to the site."""
-    return re.sub(r"\]\([^()\s]+\.(?:ipynb|md|html)(?:#[^()\s]*)?\)", "]", source)
+def _wording(source: str) -> str:
+    """Drop what the site changes in its copy of a handout: links, and word joiners."""
+    return re.sub(
+        r"(?<=\])\([^()\s]+\.(?:ipynb|md|html)(?:#[^()\s]*)?\)|&#8288;", "", source
+    )
 
 
 def _given(slot: Slot) -> str:
-    return _unlinked(slot.handout)
+    return _wording(slot.handout)
 
 
 def _model(slot: Slot) -> str:
@@ -127,7 +129,7 @@ def _places(cells: list[Cell], slots: list[Slot]) -> list[Slot | None]:
     for slot in slots:
         texts[_given(slot)] = None if _given(slot) in texts else slot
     places = [
-        named.get(c.name) or named.get(c.id) or texts.get(_unlinked(c.source))
+        named.get(c.name) or named.get(c.id) or texts.get(_wording(c.source))
         for c in cells
     ]
     # A copy of an answer cell is an answer too. A copy of any other is an added cell.

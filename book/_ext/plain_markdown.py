@@ -23,7 +23,7 @@ INLINE = re.compile(
     r"\{(?P<role>[\w:]+)\}`(?P<content>[^`]+)`"
     r"|(?P<ticks>`+).+?(?P=ticks)"
     r"|\$\$(?P<formula>.+?)\$\$(?: *\((?P<label>[\w:-]+)\))?"
-    r"|(?<!\\)\$[^$]+\$"
+    r"|(?<!\\)\$[^$]+\$(?P<suffix>\w)?"
     r"|\]\((?P<target>[^)\s]+)\)",
     re.S,
 )
@@ -152,6 +152,8 @@ class Page:
             return self.formula(match["formula"], match["label"] or "")
         if match["target"]:
             return f"]({self.locate(match['target'])})"
+        if match["suffix"]:  # VS Code sees no formula in $k$th
+            return f"{match[0][:-1]}&#8288;{match['suffix']}"
         if not match["role"]:
             return match[0]
         if match["role"] == "math":
