@@ -1,7 +1,7 @@
 """Turn a page's MyST into the Markdown that every notebook program shows.
 
-Numbers and references are read from the page's HTML, so they are the site's own. Boxes
-become HTML tags around Markdown, since a formula behind "> " breaks in Jupyter.
+Numbers and references are read from the page's HTML, so they are the site's own. A box
+becomes a quotation, and a solution a <details> element.
 """
 
 import html
@@ -80,6 +80,15 @@ def words(tag: Tag) -> str:
     return re.sub(r"\\[()]", "$", " ".join(tag.text.split()))
 
 
+def quoted(text: str) -> str:
+    """Quote with each formula on one line, or Jupyter takes the > to be part of it."""
+
+    def join(match: re.Match[str]) -> str:
+        return match[0] if match["ticks"] else re.sub(r"\s*\n\s*", " ", match[0])
+
+    return re.sub("(?m)^", "> ", INLINE.sub(join, text))
+
+
 class Page:
     """A built page, which writes its own source as plain Markdown."""
 
@@ -128,12 +137,14 @@ class Page:
                 return f"{start}\n\n{body}\n\n</details>"
             case "prf:proof":
                 return f"*Proof.* {body}" + ("\n\n∎" if body[-1] == "$" else " ∎")
+            case "admonition":
+                return quoted(f"**{self.prose(part.title)}**\n\n{body}")
             case "figure" | "image":
                 picture = f"![{part.options.get('alt', '')}]({self.locate(part.title)})"
                 return f"{picture}\n\n{body}"
         kind = self.number(label) or part.name.split(":")[-1].capitalize()
         heading = f"**{kind}**" + (f" ({self.prose(part.title)})" if part.title else "")
-        return f"<blockquote>\n\n{heading}\n\n{body}\n\n</blockquote>"
+        return quoted(f"{heading}\n\n{body}")
 
     def prose(self, text: str) -> str:
         if (marks := HEADING.match(text)) and (heading := next(self.headings, None)):

@@ -7,6 +7,7 @@ it has run. The grader knows the set-up and the note by their first and last wor
 
 import html
 import posixpath
+import re
 import zipfile
 from collections.abc import Iterator
 from functools import partial
@@ -15,9 +16,10 @@ from typing import Any
 from urllib.parse import urlsplit
 
 import nbformat
-from bs4 import BeautifulSoup
+from bs4 import BeautifulSoup, Tag
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+from outputs import tidy
 from plain_markdown import Box, Page, parse
 from sphinx.application import Sphinx
 from wheel_file import ANY_VERSION, FOLDER, WHEEL
@@ -62,6 +64,24 @@ def setup_cell(site: str) -> NotebookNode:
     return new_code_cell(code.strip(), id="set-up", metadata=FOLDED)
 
 
+def table_as_text(table: Tag) -> str:
+    """Return a DataFrame in Markdown, as JupyterLab's MyST unfolds an HTML table."""
+    tidy(table)
+    rows = [
+        [
+            re.sub(r"[\\|*_`<$]", r"\\\g<0>", cell.text.strip())
+            for cell in row.select("td, th")
+            for _ in range(int(str(cell.get("colspan", 1))))
+        ]
+        for row in table.select("tr")
+    ]
+    width, top = len(rows[0]), len(table.select("thead tr"))
+    rows = [[""] * (width - len(row)) + row for row in rows]
+    head = [", ".join(filter(None, names)) for names in zip(*rows[:top], strict=True)]
+    lines = [head, ["--:"] * width, *rows[top:]]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
 def output_as_text(output: NotebookNode, alt: str) -> str:
     data = output.get("data", {})
     if "image/png" in data:
@@ -69,7 +89,7 @@ def output_as_text(output: NotebookNode, alt: str) -> str:
         picture = f"data:image/png;base64,{data['image/png'].strip()}"
         return f'<img alt="{html.escape(alt)}" width="{width}" src="{picture}">'
     if table := BeautifulSoup(data.get("text/html", ""), "html.parser").table:
-        return "".join(line.strip() for line in str(table).splitlines())
+        return table_as_text(table)
     text = output.get("text") or data.get("text/plain", "")
     return f"```text\n{text.rstrip()}\n```"
 
@@ -77,7 +97,8 @@ def output_as_text(output: NotebookNode, alt: str) -> str:
 def code_as_text(cell: NotebookNode) -> str:
     alt = cell.metadata.get("mystnb", {}).get("image", {}).get("alt", "")
     outputs = [output_as_text(output, alt) for output in cell.outputs]
-    return "\n\n".join([f"```python\n{cell.source}\n```", *outputs])
+    label = ["*Output:*"] if outputs else []
+    return "\n\n".join([f"```python\n{cell.source}\n```", *label, *outputs])
 
 
 def unrun(cell: NotebookNode) -> NotebookNode:

@@ -2,12 +2,14 @@
 
 import re
 from pathlib import Path
+from urllib.parse import parse_qs
 
 import front_picture
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from repository import locate, web_address
+from buttons import report_address
+from repository import locate, site_address, web_address
 
 import mkstates as mk
 
@@ -99,3 +101,53 @@ def test_where_the_repository_is_looked_for(tmp_path):
     assert locate(tmp_path, actions | own) == ("https://example.org/bo/fork", "HEAD")
     with pytest.raises(ValueError, match="BOOK_REPOSITORY_URL"):
         locate(tmp_path, {"BOOK_REPOSITORY_URL": "ann/book"})
+
+
+@pytest.mark.parametrize(
+    ("repository", "given", "address"),
+    [
+        ("https://github.com/OWNER/Book", "", "https://owner.github.io/Book/"),
+        ("https://github.com/OWNER/owner.github.io", "", "https://owner.github.io/"),
+        (
+            "https://github.com/OWNER/Book",
+            "https://example.org",
+            "https://example.org/",
+        ),
+        (None, "http://example.org:81/~a/index.html", "http://example.org:81/~a/"),
+        ("https://example.org/a/book", "", "http://localhost:8000/"),
+        (None, "", "http://localhost:8000/"),
+    ],
+)
+def test_the_sites_address(repository, given, address):
+    assert site_address(repository, {"BOOK_SITE_URL": given}) == address
+
+
+@pytest.mark.parametrize(
+    "given", ["example.org/book", 'https://example.org/"', "/book"]
+)
+def test_a_sites_address_that_a_notebook_could_not_use_is_refused(given):
+    with pytest.raises(ValueError, match="BOOK_SITE_URL"):
+        site_address(None, {"BOOK_SITE_URL": given})
+
+
+@pytest.mark.parametrize(
+    ("chosen", "repository", "form"),
+    [
+        ("", "https://github.com/O/R", "https://github.com/O/R/issues/new"),
+        ("", "https://gitlab.com/O/R", "https://gitlab.com/O/R/-/issues/new"),
+        ("a@example.org", "https://github.com/O/R", "mailto:a@example.org"),
+    ],
+)
+def test_a_report_names_its_page(chosen, repository, form):
+    link = report_address(chosen, repository, "p", "https://example.org/p.html")
+    start, query = link.split("?")
+    assert start == form
+    [title], [body] = parse_qs(query).values()
+    assert title == "Error in p" and "https://example.org/p.html" in body
+
+
+def test_a_report_with_no_form_to_fill_in():
+    assert (
+        report_address("https://example.org/f", "", "p", "") == "https://example.org/f"
+    )
+    assert report_address("", "", "p", "") is None

@@ -68,7 +68,7 @@ def test_plain_nbconvert_shows_no_markup_and_no_solution(built, exporter, name):
     for listing in page.select("pre, code"):
         listing.decompose()
     prose = re.sub(MATH, "", page.text)
-    markup = r":::|\{[\w:]+\}|:label:|(?m:^%|^#|^\|)|\*\*|\]\(|`|[$\\]|</?[a-z]+>"
+    markup = r":::|\{[\w:]+\}|:label:|(?m:^[%#|]|^> )|\*\*|\]\(|`|[$\\]|</?[a-z]+>"
     assert re.findall(rf".{{0,30}}(?:{markup}|\b(?:eq|ex|prop)-\w+-).*", prose) == []
     written = re.sub(r"(?s)(`+).+?\1", "", text_of(built, name))
     assert len(re.findall(MATH, page.text)) == len(re.findall(MATH, written))
@@ -88,7 +88,7 @@ def test_the_numbers_are_the_sites(built, name):
     page = page[page.index("<article") : page.index("</article>")]
     for on_site, in_copy in [
         (r'"eqno">\((.*?)\)', r"\\tag\{(.*?)\}"),
-        (r'"caption-number">(\w+ \w+\.\d+)', r"(?m)^\*\*(\w+ \w+\.\d+)\.?\*\*"),
+        (r'"caption-number">(\w+ \w+\.\d+)', r"(?m)^[> ]*\*\*(\w+ \w+\.\d+)\.?\*\*"),
         (r'<h\d><span class="section-number">(.*?) <', r"(?m)^#+ ([\dA-Z][\d.]*\.) "),
     ]:
         assert re.findall(in_copy, text) == re.findall(on_site, page)

@@ -258,7 +258,13 @@ def launch_links(path):
     return [urlsplit(a) for a in attributes(path, "href") if "mybinder.org/v2" in a]
 
 
-def test_launch_buttons_appear_only_with_a_repository(site):
+def test_every_page_has_a_link_to_report_an_error(built):
+    for page in PAGES:
+        text = (built / f"{page}.html").read_text(encoding="utf-8")
+        assert text.count(">Report an error on this page</a>") == 1
+
+
+def test_binder_appears_only_with_a_repository(site):
     expected = 0 if locate(ROOT, os.environ)[0] is None else 1
     assert {len(launch_links(SITE / f"{page}.html")) for page in NOTEBOOKS} == {
         expected
@@ -294,3 +300,11 @@ def test_launch_links_name_real_files(tmp_path):
         [link] = launch_links(tmp_path / "_build" / "html" / f"{page}.html")
         assert link.path == "/v2/gh/OWNER/FORK/spring"
         assert parse_qs(link.query)["urlpath"] == [f"lab/tree/{page}.ipynb"]
+        file, html = f"{Path(page).name}.ipynb", tmp_path / "_build" / "html"
+        links = attributes(html / f"{page}.html", "href")
+        colab = "https://colab.research.google.com/github/OWNER/FORK/blob"
+        assert f"{colab}/colab-notebooks/{file}" in links
+        assert any(a.endswith(f"lite/notebooks/index.html?path={file}") for a in links)
+        assert any("github.com/OWNER/FORK/issues/new?" in a for a in links)
+        copy = nbformat.read(html / "notebooks" / file, 4)
+        assert "https://owner.github.io/FORK/notebooks/" in copy.cells[0].source
