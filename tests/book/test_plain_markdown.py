@@ -23,7 +23,7 @@ CASES = {
     "{math}`x` {term}`node`": "$x$ node",
     "% hidden\n(target)=\n[b](b.ipynb)": "[b](<b.ipynb>)",
     "`f[0](x)` $E[x](y)$ \\$5": "`f[0](x)` $E[x](y)$ \\$5",
-    "```matlab\n% kept\n## kept\n:::{x}\n```": "```matlab\n% kept\n## kept\n:::{x}\n```",
+    "```matlab\n% a\n## b\n:::{c}\n```": "```matlab\n% a\n## b\n:::{c}\n```",
     "the $k$th": "the $k$&#8288;th",
     "::::{exercise} T\n:label: ex-a\n\n$$\nx\n$$\n:::{note}\nn\n:::\n::::": (
         "> **Exercise 3.4** (T)\n> \n> $$ x $$\n> \n> > **Note**\n> > \n> > n"
