@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from contextlib import suppress
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -30,11 +31,16 @@ class Handler(SimpleHTTPRequestHandler):
         """Keep the address in view."""
 
 
-def site_server(folder: Path, port: str) -> ThreadingHTTPServer:
+class Server(ThreadingHTTPServer):
+    request_queue_size = 128  # JupyterLite asks for many files at once
+    allow_reuse_address = os.name != "nt"  # there it would share a port that is in use
+
+
+def site_server(folder: Path, port: str) -> Server:
     """Return a server for a folder, which need not exist yet."""
     handler = partial(Handler, directory=str(folder))
     try:
-        return ThreadingHTTPServer(("127.0.0.1", int(port)), handler)
+        return Server(("127.0.0.1", int(port)), handler)
     except (OSError, ValueError, OverflowError) as error:
         raise SetupError(
             f"port {port} cannot be used ({error}). Name another, as in "

@@ -9,14 +9,18 @@ import subprocess
 import sys
 import threading
 import venv
+from functools import cache
+from importlib import metadata
 from pathlib import Path
 from urllib.request import urlopen
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 from tasks import ROOT, SetupError, commands, environment, installer, interpreter
 from tasks import requirements as files
-from tasks.requirements import BOOK, EVERYTHING, GRADING, LAB, pins
+from tasks.requirements import BENCH, BOOK, EVERYTHING, GRADING, LAB, pins
 from tasks.serve import site_server
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="uses make and shell scripts")
@@ -90,8 +94,36 @@ def test_a_command_gets_only_what_it_needs():
     tools = {"mypy", "playwright", "pytest", "quantecon", "mpmath"}
     assert not names(LAB) & {*tools, "sphinx", "nbgrader"}
     assert not names(BOOK) & {*tools, "nbgrader"}
-    assert not names(GRADING) & {*tools, "sphinx"}
+    assert not names(GRADING) & {*tools, "jupyter-book"}
     assert tools <= names(EVERYTHING)
+
+
+providers = cache(metadata.packages_distributions)
+
+
+@pytest.mark.parametrize(
+    ("patterns", "file"),
+    [
+        (["assignments/**/*.py"], GRADING),
+        (["book/_ext/*.py"], BOOK),
+        (["benchmarks/speed.py", "benchmarks/models.py"], BENCH),
+    ],
+)
+def test_a_command_gets_all_that_its_code_uses(patterns, file):
+    brought, waiting = {"mkstates"}, list(pins(file))
+    while waiting:
+        wanted = Requirement(waiting.pop())
+        name = canonicalize_name(wanted.name)
+        if name not in brought and (not wanted.marker or wanted.marker.evaluate()):
+            brought.add(name)
+            waiting += metadata.requires(name) or []
+    paths = [path for pattern in patterns for path in ROOT.glob(pattern)]
+    code = "\n".join(path.read_text("utf-8") for path in paths)
+    used = set(re.findall(r'distribution\("([\w-]+)"', code))
+    for module in re.findall(r"(?m)^ *(?:import|from) (\w+)", code):
+        used.update(providers().get(module, []))
+    assert "numpy" in used
+    assert set(map(canonicalize_name, used)) <= brought
 
 
 def test_each_pin_is_written_once_and_the_dev_file_has_all():

@@ -121,7 +121,7 @@ def test_an_old_record_holds_the_marks_the_work_and_the_decisions(release, tmp_p
     assert "My answer." in results.page("Student Å")
     with pytest.raises(SystemExit) as listing:
         results("choose", "astudent", "ps2")
-    [second] = re.findall(r"(\S+) +astudent/ps2", str(listing.value))
+    [second] = re.findall(r"(\S+) +\S*astudent/ps2", str(listing.value))
     results("choose", "astudent", "ps2", second)
     assert "My second answer." in results.page("Student Å")
 
