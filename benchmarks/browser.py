@@ -1,7 +1,8 @@
 """Time the built site's notebooks in JupyterLite, and compare their outputs.
 
 This needs `make book`, Chromium, and a copy of the Pyodide release in PYODIDE_DIR. A
-handout is first filled in with its master's solutions, so that its checks must pass.
+lecture first gets back its solutions and its checks of the text, and a handout is
+filled in from its master. An error or a warning makes the exit status 1.
 """
 
 import argparse
@@ -59,7 +60,7 @@ def new_reader(browser: Browser, pyodide: Path) -> BrowserContext:
         route.fulfill(path=file, headers={"Access-Control-Allow-Origin": "*"})
 
     reader = browser.new_context()
-    reader.set_default_timeout(300_000)
+    reader.set_default_timeout(180_000)
     reader.route(f"{ADDRESS}*", answer)
     return reader
 
@@ -87,6 +88,20 @@ def run_all(page: Page) -> list[Cell]:
 
 def code_cells(notebook: dict[str, Any]) -> list[Cell]:
     return [cell for cell in notebook["cells"] if cell["cell_type"] == "code"]
+
+
+def complete(page: Page, lecture: Path) -> None:
+    """Put the code cells that the open copy leaves out where the lecture has them."""
+    page.evaluate(
+        f"""cells => {{ const notebook = {PANEL}.model.sharedModel;
+        let next = 0;
+        for (const {{ id, source }} of cells) {{
+          const place = notebook.cells.findIndex((cell) => cell.id === id);
+          if (place >= 0) next = place + 1;
+          else notebook.insertCell(next++, {{ cell_type: "code", source }});
+        }} }}""",
+        code_cells(json.loads(lecture.read_text("utf-8"))),
+    )
 
 
 def fill_in(page: Page, master: Path) -> None:
@@ -153,7 +168,9 @@ def measure(browser: Browser, pyodide: Path, site: str, name: str) -> bool:
         page, opened = reader.new_page(), time.perf_counter()
         open_notebook(page, site, name)
         ready = time.perf_counter() - opened
-        if not lecture.exists():
+        if lecture.exists():
+            complete(page, lecture)
+        else:
             fill_in(page, ROOT / "assignments" / "source" / name / lecture.name)
         start, used = time.perf_counter(), processor_time()
         cells = run_all(page)
@@ -190,7 +207,8 @@ def main() -> None:
     print("| --- | --: | --: | --: | --: |")
     with serve(built) as host, sync_playwright() as playwright:
         offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-        browser = playwright.chromium.launch(executable_path=chromium, args=[offline])
+        flags = [offline, "--disable-gpu"]
+        browser = playwright.chromium.launch(executable_path=chromium, args=flags)
         passed = [measure(browser, pyodide, f"{host}book/", name) for name in names]
     sys.exit(not all(passed))
 

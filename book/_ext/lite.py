@@ -43,7 +43,11 @@ SETTINGS = {
         "@jupyter-notebook/notebook-extension:tab-icon",  # its icons are missing
         "@jupyterlab/notebook-extension:export",  # it needs a server
     ],
-    "settingsOverrides": {"@jupyterlab/mainmenu-extension:plugin": {"menus": MENUS}},
+    "settingsOverrides": {
+        "@jupyterlab/mainmenu-extension:plugin": {"menus": MENUS},
+        "@jupyterlab/notebook-extension:tracker": {"autoStartDefaultKernel": True},
+        "@jupyterlab/apputils-extension:themes": {"adaptive-theme": True},
+    },
     "litePluginSettings": {
         f"{KERNEL}:kernel": {
             "pyodideUrl": "./python.js",

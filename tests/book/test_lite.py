@@ -109,12 +109,12 @@ def test_a_lecture_opens_asks_for_the_pinned_python_and_downloads(browser, host)
 
 
 def test_a_lecture_runs_from_top_to_bottom(reader, host):
-    page = reader.new_page()
+    page, lecture = reader.new_page(), ROOT / "lectures" / f"{LECTURE}.ipynb"
     reading.open_notebook(page, f"{host}book/", LECTURE)
+    reading.complete(page, lecture)
     cells = reading.run_all(page)
     assert reading.faults(cells) == []
-    assert reading.differences(cells, ROOT / "lectures" / f"{LECTURE}.ipynb") == []
-    choose(page, "View", "Expand All Outputs")
+    assert reading.differences(cells, lecture) == []
     figure = page.locator(".jp-OutputArea img").last
     assert figure.evaluate("image => image.naturalWidth") > 300
 
@@ -162,13 +162,14 @@ print(mk.rouwenhorst(2, 0.5, 1.0).P[0], bool(find_spec("new_edition")))"""
         return reading.printed(reading.run_all(page))
 
     with reading.serve(tmp_path) as address, browser.new_context() as visitor:
-        visitor.set_default_timeout(300_000)
+        visitor.set_default_timeout(180_000)
         script.write_text(script.read_text().replace(ADDRESS, f"{address}b/pyodide/"))
         files = visitor.new_page()
         files.goto(f"{address}book/lite/")
         files.get_by_text(f"{LECTURE}.ipynb").wait_for()
         with visitor.expect_page() as opened:
-            choose(files, "File", "New", "Notebook")
+            files.get_by_role("menuitem", name="New").click()
+            choose(files, "Python")
         page = opened.value
         assert run(page) == ["[0.75 0.25] False"]
         download(page)
