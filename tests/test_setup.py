@@ -127,7 +127,7 @@ def test_a_command_gets_all_that_its_code_uses(patterns, file):
 
 
 def test_each_pin_is_written_once_and_the_dev_file_has_all():
-    paths = [*ROOT.glob("requirements/*.txt"), ROOT / "requirements-dev.txt"]
+    paths = [*ROOT.glob("requirements/*.txt"), *ROOT.glob("requirements*.txt")]
     lines = [line for path in paths for line in path.read_text().splitlines()]
     written = [
         re.sub(r"[=>]=[^;]*", "", line, count=1) for line in lines if line[:1].isalpha()
