@@ -26,7 +26,7 @@ def add_launchers(context: dict[str, Any], file: str, repository: str) -> None:
     """Put JupyterLite and Colab before the theme's Binder button, if it made one."""
     pathto = context["pathto"]
     lite = f"{pathto('lite/notebooks/index.html', 1)}?path={quote(file)}"
-    about = "No account. Downloads about 60 MB, and keeps edits in this browser"
+    about = "No account. Downloads about 65 MB, and keeps edits in this browser"
     buttons = [link("In this browser", lite, "fas fa-play", about)]
     if name := github_name(repository):
         colab = COLAB.format(name=name, file=quote(file))
