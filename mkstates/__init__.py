@@ -30,7 +30,7 @@ from mkstates.tauchen import tauchen
 from mkstates.tauchen_hussey import tauchen_hussey
 from mkstates.tauchen_mixture import tauchen_mixture
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 if TYPE_CHECKING:
     from mkstates import models as models

@@ -71,7 +71,7 @@ def table_as_text(table: Tag) -> str:
         [
             re.sub(r"[\\|*_`<$]", r"\\\g<0>", cell.text.strip())
             for cell in row.select("td, th")
-            for _ in range(int(str(cell.get("colspan", 1))))
+            for _ in range(int(str(cell.get("colspan", "1"))))
         ]
         for row in table.select("tr")
     ]
