@@ -82,7 +82,7 @@ def add_to_page(
         add_downloads(context, file)
     address = f"{app.config.site_url}{page}.html"
     report = report_address(app.config.report_errors_to, repository, page, address)
-    preface = context["pathto"]("book/preface.html", 1)
+    preface = context["pathto"]("book/preface").removesuffix("#")  # on that page itself
     report = report or f"{preface}#errors-and-citation"
     footer = f'<a href="{html.escape(report)}">Report an error on this page</a>'
     context["theme_extra_footer"] = footer + context.get("theme_extra_footer", "")

@@ -37,7 +37,8 @@ def test_axe_finds_no_fault(tab, page, width, scheme, ready):
     tab.emulate_media(color_scheme=scheme)
     tab.goto(page, wait_until="networkidle")
     tab.wait_for_selector(ready)
-    tab.add_style_tag(content="* { transition: none !important }")
+    still = "* { transition: none !important; animation: none !important }"
+    tab.add_style_tag(content=still)  # or axe measures a colour while it fades in
     tab.evaluate(UNFOLD_AND_SHORTEN)
     found = Axe().run(tab, options=OPTIONS)
     assert "color-contrast" in [rule["id"] for rule in found.response["passes"]]
