@@ -20,7 +20,7 @@ from urllib.parse import urlsplit
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
-from course_tools import ROOT, SETS, Results, find, load, read_csv, role, save
+from course_tools import ROOT, SETS, Results, fill_in, find, load, read_csv, role, save
 from nbconvert import HTMLExporter
 from packaging.requirements import Requirement
 from portable import ZIP, setup_cell
@@ -174,14 +174,6 @@ def download(tab, name, folder):
     assert event.value.suggested_filename == f"{name}.ipynb"
     event.value.save_as(folder / f"{name}.ipynb")
     return nbformat.read(folder / f"{name}.ipynb", 4)
-
-
-def fill_in(notebook, name, kind=None):
-    master = load(name)
-    for cell in notebook["cells"]:
-        if role(cell).get("solution") and kind in (None, cell["cell_type"]):
-            cell["source"] = find(master, role(cell)["grade_id"])["source"]
-    return notebook
 
 
 @pytest.mark.parametrize(

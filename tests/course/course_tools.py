@@ -52,13 +52,18 @@ def checks(notebook):
     return {role(c)["grade_id"]: c for c in cells if role(c).get("grade")}
 
 
-def solved(name):
-    """Return the handout as a student with the master's answers would hand it in."""
-    notebook, master = load(name, "release"), load(name)
+def fill_in(notebook, name, kind=None):
+    """Put the master's answers in a handout: all of them, or one kind of cell."""
+    master = load(name)
     for cell in notebook["cells"]:
-        if role(cell).get("solution"):
+        if role(cell).get("solution") and kind in (None, cell["cell_type"]):
             cell["source"] = find(master, role(cell)["grade_id"])["source"]
     return notebook
+
+
+def solved(name):
+    """Return the handout as a student with the master's answers would hand it in."""
+    return fill_in(load(name, "release"), name)
 
 
 def edit(notebook, name, old, new):
